@@ -11,7 +11,7 @@ from benchmarks.markdown import table
 from benchmarks.page import ROOT, machine, publish
 from benchmarks.routes.common import ROTATION_ERROR
 from hubo_compiler.cost.logical import t_count
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 
 PROBLEMS = ("sk32", "sk40", "sk64", "qubo32")
 

@@ -14,7 +14,7 @@ from hubo_compiler.cost.hardware import (
     serial_volumes,
 )
 from hubo_compiler.errors import HuboError
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.report.hardware import EstimateReport
 from hubo_compiler.support.validation import whole_between
 

@@ -32,8 +32,9 @@ from hubo_compiler.circuits.parities import (
     xor,
     xor_into,
 )
-from hubo_compiler.ir.circuit import Block, Counts, Macro, Op, Step, inverse
-from hubo_compiler.ir.exact import Array
+from hubo_compiler.ir.circuit import Block, Macro, Op, Step, inverse
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.exact import Array, stable_order
 
 # Its CNOTs are those of the adder in place, with a parity of two qubits to copy.
 FULL_ADDER = Counts(ands=1, cnots=6)
@@ -126,6 +127,28 @@ def adder_counts(columns: ColumnBits, occupied: int, lanes: int = 0) -> AdderCou
         layers = sum((-(-bits // (2 * lanes)) for bits, _, _ in added), 0 * written)
         adders = adders + 2 * ands + 2 * layers
     return AdderCounts(written + adders, adders + reads, layers)
+
+
+def layers_left(
+    columns: ColumnBits, occupied: int, cells: Array, slack: Array, side_by_side: bool
+) -> int:
+    """The ANDs on a path that follow the end of a setup, whose bits are ready early by `slack`.
+
+    Bit i is in `cells[i]` of the flattened `columns`. The sums and their columns are added one
+    after another, or `side_by_side`.
+    """
+    added = [(bits + 1) // 2 for bits, _, _ in added_bits(columns, occupied)[1]]
+    adders = np.array([*added, 0 * columns.heights[0]])
+    if side_by_side:
+        # Each higher column ends one layer later.
+        from_first = adders + (adders > 0)[::-1].cumsum(axis=0)[::-1] - (adders > 0)
+    else:
+        from_first = adders.T.ravel()[::-1].cumsum()[::-1].reshape(adders.T.shape).T
+    heights, order = columns.heights.ravel(), stable_order(cells)
+    earlier = np.arange(len(cells)) - np.repeat(heights.cumsum() - heights, heights)
+    # An adder takes two bits, and the first of a column may need none.
+    left = from_first.ravel()[cells[order]] - np.maximum(0, earlier - 1) // 2
+    return int((left - slack[order]).max(initial=0))
 
 
 def add(

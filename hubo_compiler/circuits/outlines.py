@@ -6,15 +6,19 @@ A construction that is repeated many times is walked once, and the outlines are 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
-from itertools import count
+from itertools import count, pairwise
 
 from hubo_compiler.circuits.parities import ONE, AffineParity
-from hubo_compiler.ir.circuit import Counts, Macro, Op, Outline, Repeat, Step
+from hubo_compiler.ir.circuit import Macro, Op, Repeat, Step
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import NOTHING, ONE_WAIT, Outline
 
-NOTHING = Outline(Counts(), 0)
 _TOFFOLIS = ("and", "unand", "rccx", "rccx_dg")
+# A run of so many loaded ANDs is taken to use both scratch qubits.
+_LONG_RUN = 16
 
 
 def outline_of(steps: Iterable[Step]) -> Outline:
@@ -53,10 +57,45 @@ def _walked(run: list[Op]) -> Outline:
     layers = _layers(run) if ands + unands + rccx > 1 else 1
     path = Counts(min(ands, layers), min(unands, layers), min(rccx, layers))
     if unands or rccx or not ands:
-        return Outline(path, *cliffords)
+        # The kinds are bounded one by one, so together they can exceed the longest path.
+        overlap = max(path.toffolis(False) - layers, ladder_overlap(path))
+        waits = None if rccx or not ands else (_entries(run, "and"), _entries(run[::-1], "unand"))
+        return Outline(path, *cliffords, waits=waits, overlap=overlap)
     # With nothing undone, no AND's target has been used before.
     erased = _layers(reversed(run), measured=True) if ands > 1 else 1
-    return Outline(path, *cliffords, waits=1, measurements=(0, erased))
+    off_chain = max(0, path.ands - _on_chain(run))
+    return Outline(path, *cliffords, waits=ONE_WAIT, measurements=(0, erased), off_chain=off_chain)
+
+
+def ladder_overlap(path: Counts) -> int:
+    """An estimate for Toffolis on conditionally clean qubits, whose ladders overlap at the ends."""
+    return path.toffolis(False) // 3 if path.rccx else 0
+
+
+def _entries(run: list[Op], gate: str) -> int:
+    """A bound on the gates of this name that any one path enters by their target."""
+    reached: defaultdict[int, int] = defaultdict(int)
+    for op in run:
+        if op.gate == gate:
+            reached[op.qubits[2]] += 1
+        inside = _gates(op.gate)[gate] if isinstance(op.gate, Macro) else 0
+        most = max(map(reached.__getitem__, op.qubits)) + inside
+        reached.update(dict.fromkeys(op.qubits, most))
+    return max(reached.values())
+
+
+def _on_chain(run: list[Op]) -> int:
+    """The ANDs with a control that was just loaded, as a scratch qubit is.
+
+    Short runs that use only one scratch qubit can pass those that use only the other, so in a short
+    run only the second control counts.
+    """
+    loaded = [
+        op.qubits.index(load.qubits[-1])
+        for load, op in pairwise(run)
+        if op.gate == "and" != load.gate and len(load.qubits) > 1 and load.qubits[-1] in op.qubits
+    ]
+    return len(loaded) if len(loaded) >= _LONG_RUN else sum(loaded)
 
 
 @cache
@@ -97,7 +136,7 @@ def outline_of_ands(
 
     The targets are the qubits from `free` on.
     """
-    touched, cnots = [], 0
+    touched, cnots, loaded = [], 0, 0
     for first, second in inputs:
         if len(first) == len(second) == 1 and ONE != first != second != ONE:
             touched.append([*first, *second])
@@ -105,17 +144,23 @@ def outline_of_ands(
         one, other = first - ONE, second - ONE
         qubits = [*one, *other]
         if not (in_place and len(one) == len(other) == 1 and one != other):
+            loaded += 1
             # The scratch qubits go by the numbers -2 and -3.
             for spare, parity, read in ((-2, first, one), (-3, second, other)):
                 if len(parity) != 1 or not read or first == second:
                     qubits.append(spare)
                     cnots += 2 * len(read)
         touched.append(qubits)
-    return outline_of_inputs(touched, free, cnots)
+    outline, _ = followed(touched, free)
+    # An AND on the scratch qubits usually holds up another on the path.
+    return replace(outline, cnots=cnots, off_chain=max(0, outline.layers - 2 * loaded))
 
 
-def outline_of_inputs(touched: Sequence[Sequence[int]], free: int, cnots: int = 0) -> Outline:
-    """The outline of ANDs onto the qubits from `free` on, given the other qubits that each uses."""
+def followed(touched: Sequence[Sequence[int]], free: int) -> tuple[Outline, Mapping[int, int]]:
+    """The outline of ANDs onto the qubits from `free` on, given the other qubits that each uses.
+
+    It comes with the layer in which each qubit is last used.
+    """
     reached: defaultdict[int, int] = defaultdict(int)
     erased: defaultdict[int, int] = defaultdict(int)
     for target, qubits in enumerate(touched, free):
@@ -134,4 +179,5 @@ def outline_of_inputs(touched: Sequence[Sequence[int]], free: int, cnots: int = 
         for qubit in qubits:
             erased[qubit] = depth
     forth, back = (max(each.values(), default=0) for each in (reached, erased))
-    return Outline(Counts(ands=forth), cnots, waits=1, measurements=(0, back))
+    outline = Outline(Counts(ands=forth), 0, waits=ONE_WAIT, measurements=(0, back))
+    return replace(outline, off_chain=forth), reached

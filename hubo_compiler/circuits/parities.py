@@ -13,7 +13,8 @@ from functools import cache
 
 import numpy as np
 
-from hubo_compiler.ir.circuit import Counts, Macro, Op, Step, undo
+from hubo_compiler.ir.circuit import Macro, Op, Step, undo
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
 
 AffineParity = frozenset[int]

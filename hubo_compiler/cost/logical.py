@@ -7,8 +7,9 @@ from fractions import Fraction
 from hubo_compiler.circuits.clifford_t import T_DEPTH_OF_TOFFOLI, T_PER_TOFFOLI
 from hubo_compiler.circuits.synthesis import t_per_rotation, t_per_worst_case_rotation
 from hubo_compiler.cost.timeline import Depths
-from hubo_compiler.ir.circuit import Counts, Outline
 from hubo_compiler.ir.cost import LEAST_VOLUME
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import Outline
 
 # The active volume of the Clifford gates, in half blocks. Pauli gates and swaps take none.
 HALF_BLOCKS = {"h": 6, "s": 10, "sdg": 10, "cx": LEAST_VOLUME.per_cnot, "cz": LEAST_VOLUME.per_cnot}
@@ -41,8 +42,16 @@ def depth_bounds(outline: Outline, measured_uncompute: bool, rotation_error: Fra
     toffolis = path.toffolis(measured_uncompute)
     lone = t_depth_bound(path, measured_uncompute, rotation_error) - T_DEPTH_OF_TOFFOLI * toffolis
     measurements = outline.most_measurements[0] if measured_uncompute else 0
-    waits = min(toffolis, outline.most_waits)
+    entering, leaving = outline.most_waits
+    waits = min(toffolis, entering if measured_uncompute else entering + leaving)
     return Depths(toffolis + waits + lone, toffolis, toffolis + measurements + lone)
+
+
+def depth_excess(outline: Outline, bounds: Depths) -> Depths:
+    """An estimate of the most by which the `bounds` from an outline exceed the true depths."""
+    t, toffoli, reaction = (depth * outline.overlap // max(1, outline.layers) for depth in bounds)
+    # The measurements that undo ANDs overlap as much as those do, even where they are fewer.
+    return Depths(t, toffoli, max(reaction, min(bounds.reaction, outline.overlap)))
 
 
 def costly_half_blocks(counts: Counts, measured_uncompute: bool, rotation_error: Fraction) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 
 
 def logical_counts(qubits: int, counts: Counts, measured_uncompute: bool) -> dict[str, int]:

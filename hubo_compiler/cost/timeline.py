@@ -24,6 +24,9 @@ class Depths(NamedTuple):
     reaction: int = 0
 
 
+NO_DEPTH = Depths()
+
+
 class Timeline:
     """The depths that each qubit has reached so far."""
 

@@ -14,7 +14,8 @@ from hubo_compiler.cost.chance import Chance, optimum_chance, plain_samples
 from hubo_compiler.cost.logical import t_count
 from hubo_compiler.cost.measures import LONG_WALK, Measures, measure
 from hubo_compiler.cost.success import with_faults, with_synthesis
-from hubo_compiler.ir.circuit import Block, Counts, count
+from hubo_compiler.ir.circuit import Block, count
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.departure import Departure
 from hubo_compiler.lowering.compiled import Compiled
 from hubo_compiler.options import Options
@@ -108,7 +109,6 @@ class SearchTotals:
     def measure(self, block: Block) -> Measures:
         compiled = self.compiled
         measured = compiled.oracle.measured_uncompute
-        # The parts of a wide circuit overlap in time, which makes a bound on its depth loose.
         wants_depth = self.is_reported and self.options.optimize in ("depth", "volume")
         long_walk = LONG_WALK if wants_depth else 0
         return measure(block, compiled.qubits, measured, self.rotation_error, long_walk=long_walk)

@@ -8,10 +8,13 @@ and `unand` are the temporary AND of Gidney, "Halving the cost of quantum additi
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
+
+from hubo_compiler.ir.counts import FREE, Counts
+from hubo_compiler.ir.outline import Outline
 
 ZERO = Fraction(0)
 
@@ -26,137 +29,6 @@ INVERSES = {
     **{"s": "sdg", "t": "tdg", "and": "unand", "rccx": "rccx_dg"},
     **{"sdg": "s", "tdg": "t", "unand": "and", "rccx_dg": "rccx"},
 }
-
-
-@dataclass(frozen=True)
-class Counts:
-    """The numbers of the gates in a block that cost magic states or measurements.
-
-    - `ands`, `unands` and `rccx` count the three kinds of Toffoli gate, and `t` the lone T gates.
-    - `rotations` counts the rotations that must be synthesised from Clifford and T gates.
-    - `rotation_layers` is an upper bound on the rotations along any one path.
-    - `worst_case_rotations` says how many of the rotations have a worst-case angle for synthesis.
-    - `cnots` is a planner's estimate, by which a `Cost` ranks candidates. No report shows it.
-    - `ands_aside` and `unands_aside` say how many of those gates any one path leaves out, because
-      they run side by side with others.
-
-    The last five cannot be recounted from the gates one by one, so equality ignores them.
-    """
-
-    ands: int = 0
-    unands: int = 0
-    rccx: int = 0
-    t: int = 0
-    rotations: int = 0
-    rotation_layers: int = field(default=0, compare=False)
-    worst_case_rotations: int = field(default=0, compare=False)
-    cnots: int = field(default=0, compare=False)
-    ands_aside: int = field(default=0, compare=False)
-    unands_aside: int = field(default=0, compare=False)
-
-    def __add__(self, other: Counts) -> Counts:
-        if other is _FREE:
-            return self
-        return Counts(
-            self.ands + other.ands,
-            self.unands + other.unands,
-            self.rccx + other.rccx,
-            self.t + other.t,
-            self.rotations + other.rotations,
-            self.rotation_layers + other.rotation_layers,
-            self.worst_case_rotations + other.worst_case_rotations,
-            self.cnots + other.cnots,
-            self.ands_aside + other.ands_aside,
-            self.unands_aside + other.unands_aside,
-        )
-
-    def __mul__(self, times: int) -> Counts:
-        return Counts(*(count * times for count in vars(self).values()))
-
-    def inverse(self) -> Counts:
-        """The counts of the inverse circuit, in which `and` and `unand` change places."""
-        _, _, *unchanged, _, _ = vars(self).values()
-        exchanged = [self.unands, self.ands, *unchanged, self.unands_aside, self.ands_aside]
-        return Counts(*exchanged)
-
-    @property
-    def path(self) -> Counts:
-        """A bound on the gates of each kind that lie on any one path."""
-        ands, unands = self.ands - self.ands_aside, self.unands - self.unands_aside
-        return replace(self, ands=ands, unands=unands, ands_aside=0, unands_aside=0)
-
-    def in_layers(self, layers: int) -> Counts:
-        """The same counts, for a block whose ANDs are arranged in at most so many layers."""
-        return replace(self, ands_aside=max(0, self.ands - layers))
-
-    def toffolis(self, measured_uncompute: bool) -> int:
-        """The gates that cost 4 T each. An `unand` by measurement is not among them."""
-        return self.ands + self.rccx + (0 if measured_uncompute else self.unands)
-
-
-@dataclass(frozen=True)
-class Outline:
-    """What a block that may be too long to walk declares about its Clifford gates and its depth.
-
-    - `path` bounds, for each kind of costly gate, how many lie on any one path through the block.
-      The block's own counts are always such a bound, as if no two gates ran side by side.
-    - `cnots`, `czs`, `hadamards` and `s_gates` count the Clifford gates, other than those that undo
-      an AND by measurement. They are exact, or upper bounds if `is_bound` is set.
-    - `waits` bounds the Toffolis on any path that add 2 to its T-depth and not 1. Those are the
-      ANDs that it enters by their target, and the inverses that it leaves by theirs.
-    - `measurements` bounds the measurements on any path, in the block and in its inverse. They can
-      be fewer than `path` allows, as a measurement does not wait for the controls of its AND.
-
-    Where `waits` or `measurements` is None, only `path` is known. The sum of two outlines is that
-    of the two blocks in a row.
-    """
-
-    path: Counts
-    cnots: int
-    czs: int = 0
-    hadamards: int = 0
-    s_gates: int = 0
-    is_bound: bool = False
-    waits: int | None = None
-    measurements: tuple[int, int] | None = None
-
-    @property
-    def most_waits(self) -> int:
-        return self.path.toffolis(False) if self.waits is None else self.waits
-
-    @property
-    def most_measurements(self) -> tuple[int, int]:
-        return self.measurements or (self.path.unands, self.path.ands)
-
-    def beside(self, other: Outline) -> Outline:
-        """The outline of two blocks of which neither waits for the other."""
-        path = Counts(*map(max, vars(self.path).values(), vars(other.path).values()))
-        forth, back = map(max, self.most_measurements, other.most_measurements)
-        waits = max(self.most_waits, other.most_waits)
-        return replace(self + other, path=path, waits=waits, measurements=(forth, back))
-
-    def __add__(self, other: Outline) -> Outline:
-        (forth, back), (more_forth, more_back) = self.most_measurements, other.most_measurements
-        return Outline(
-            self.path + other.path,
-            self.cnots + other.cnots,
-            self.czs + other.czs,
-            self.hadamards + other.hadamards,
-            self.s_gates + other.s_gates,
-            self.is_bound or other.is_bound,
-            self.most_waits + other.most_waits,
-            (forth + more_forth, back + more_back),
-        )
-
-    def __mul__(self, times: int) -> Outline:
-        forth, back = self.most_measurements
-        cliffords = self.cnots, self.czs, self.hadamards, self.s_gates
-        cnots, czs, hadamards, s_gates = (times * number for number in cliffords)
-        layers = times * self.most_waits, (times * forth, times * back)
-        return Outline(self.path * times, cnots, czs, hadamards, s_gates, self.is_bound, *layers)
-
-    def inverse(self) -> Outline:
-        return replace(self, path=self.path.inverse(), measurements=self.most_measurements[::-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -320,14 +192,13 @@ _GATE_COUNTS = {
     "t": Counts(t=1),
     "tdg": Counts(t=1),
 }
-_FREE = Counts()
 _WITHOUT_ANGLE = INVERSES.keys() - {"rz", "ry"}
 
 
 def count_all(steps: Iterable[Step]) -> Counts:
     """The declared counts of some steps together. Gates with no angle are tallied by name."""
     names: list[str] = []
-    total = _FREE
+    total = FREE
     for step in steps:
         if isinstance(step, Op) and step.gate in _WITHOUT_ANGLE:
             names.append(step.gate)
@@ -347,8 +218,8 @@ def count(step: Step) -> Counts:
     if isinstance(step.gate, Macro):
         return count_all(inline(step))
     if step.gate not in ("rz", "ry"):
-        return _GATE_COUNTS.get(step.gate, _FREE)
+        return _GATE_COUNTS.get(step.gate, FREE)
     finest = max(step.angle.denominator, step.slope.denominator)
     if 4 % step.angle.denominator or 4 % step.slope.denominator:
         return Counts(rotations=1, rotation_layers=1)
-    return _GATE_COUNTS["t"] if finest == 4 else _FREE
+    return _GATE_COUNTS["t"] if finest == 4 else FREE

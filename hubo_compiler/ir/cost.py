@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 
 
 @dataclass(frozen=True)

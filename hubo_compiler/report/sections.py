@@ -15,7 +15,8 @@ from hubo_compiler.cost.totals import SearchTotals
 from hubo_compiler.driver.advice import check_size
 from hubo_compiler.driver.hints import arithmetic_figures, optimised_figures
 from hubo_compiler.emit.size import MAX_STREAMED_GATES
-from hubo_compiler.ir.circuit import Block, Circuit, Counts, Step, count
+from hubo_compiler.ir.circuit import Block, Circuit, Step, count
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.polynomial import Rational
 from hubo_compiler.lowering.compiled import Compiled, Phases
 from hubo_compiler.lowering.solved import Solved

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hubo_compiler.cost.gate_counter import GateCounter
 from hubo_compiler.cost.logical import t_count, t_depth_bound
 from hubo_compiler.emit.qiskit import to_qiskit
-from hubo_compiler.ir.circuit import Block, Counts, Op, Repeat, count
+from hubo_compiler.ir.circuit import Block, Op, Repeat, count
+from hubo_compiler.ir.counts import Counts
 from tests.emit.circuits import circuit_of, circuits
 
 ERROR = Fraction(1, 1000)

@@ -1,7 +1,6 @@
 """CNOTs, depths and active volume against a walk of the emitted text."""
 
 import random
-from fractions import Fraction
 from itertools import combinations
 
 import pytest
@@ -12,45 +11,33 @@ from hypothesis import strategies as st
 import hubo_compiler
 from hubo_compiler import models
 from hubo_compiler.cost.measures import measure
-from hubo_compiler.cost.totals import SearchTotals
-from hubo_compiler.ir.circuit import Block, Counts, Op, Outline, Repeat, inverse_block
+from hubo_compiler.ir.circuit import Block, Op, Repeat, inverse_block
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import Outline
 from hubo_compiler.lowering.arithmetic import clauses, conjunctions
+from tests.helpers.measures import (
+    DEPTHS,
+    ERROR,
+    assert_outlines_hold,
+    assert_report_is_the_walk,
+    walked_and_outlined,
+)
 from tests.helpers.problems import problems, thresholds
 from tests.helpers.promise import options, squeezed
-from tests.helpers.qasm_walk import walk
 from tests.lowering.arithmetic import test_constructions as families
 
-ERROR = Fraction(1, 10**6)
-DEPTHS = ("toffoli_depth", "reaction_depth", "t_depth")
 FAMILIES = [families.dense, families.squares, families.clauses, families.cubic, families.tables]
+
+
+def spin_glass(size):
+    draw = random.Random(size)
+    return models.max_cut([(*pair, draw.choice([-1, 1])) for pair in combinations(range(size), 2)])
 
 
 def drawn(family, seed, **chosen):
     problem = family(random.Random(seed))
     encoding = "asc" if problem.one_hot else "one-hot"
     return hubo_compiler.compile(problem, lowering="arithmetic", encoding=encoding, **chosen)
-
-
-def walked_and_outlined(compiled):
-    setting = compiled.iteration(0), compiled.qubits, compiled.oracle.measured_uncompute, ERROR
-    return measure(*setting, most_steps=10**9), measure(*setting, most_steps=0)
-
-
-def assert_outlines_hold(compiled, within=None):
-    walked, outlined = walked_and_outlined(compiled)
-    assert (outlined.cnots, outlined.active_volume) == (walked.cnots, walked.active_volume)
-    assert not walked.depth_is_bound and not outlined.cnots_is_bound
-    for name in DEPTHS:
-        assert getattr(walked, name) <= getattr(outlined, name), name
-        assert not within or getattr(outlined, name) <= within * getattr(walked, name), name
-
-
-def assert_report_is_the_walk(program):
-    report = program.report
-    each = report["synthesis"] and report["synthesis"]["t_per_rotation"]
-    found = walk(program.qasm3("iteration"), each)
-    assert {name: report["iteration"][name] for name in found} == found
-    assert not any(report["iteration"][f"{name}_is_bound"] for name in found)
 
 
 @settings(max_examples=12)
@@ -91,40 +78,6 @@ def test_start_states_and_derived_values(prepare, constructions, lowering):
 def test_clifford_t_text_has_the_reported_cnots():
     program = drawn(families.squares, 0, gates="clifford-t", threshold=0)
     assert program.report["iteration"]["cnots"] == program.qasm3("iteration").count("\ncx ")
-
-
-def spin_glass(size):
-    draw = random.Random(size)
-    return models.max_cut([(*pair, draw.choice([-1, 1])) for pair in combinations(range(size), 2)])
-
-
-def sparse_products(size, terms, degree):
-    draw = random.Random(size)
-    return {tuple(sorted(draw.sample(range(size), degree))): 1 for _ in range(terms)}
-
-
-@pytest.mark.parametrize(
-    ("problem", "chosen"),
-    [
-        (spin_glass(58), {"lowering": "arithmetic"}),
-        (spin_glass(20), {"lowering": "arithmetic", "max_qubits": 60}),
-        (spin_glass(20), {"lowering": "arithmetic", "constructions": "volume"}),
-        (spin_glass(12), {"lowering": "phase"}),
-        (models.labs(16), {"lowering": "arithmetic"}),
-        (sparse_products(60, 150, 5), {"lowering": "arithmetic"}),
-        (sparse_products(30, 40, 4), {"lowering": "phase"}),
-    ],
-)
-def test_a_bound_is_within_half_again_of_the_walk(problem, chosen):
-    assert_outlines_hold(hubo_compiler.compile(problem, **chosen)._compiled, within=1.5)
-
-
-def test_a_long_circuit_is_walked_if_its_depth_is_part_of_the_goal():
-    program = hubo_compiler.compile(
-        sparse_products(200, 4000, 5), optimize="volume", presolve=False, threshold=0
-    )
-    assert SearchTotals(program._compiled, program.options).measures.depth_is_bound
-    assert_report_is_the_walk(program)
 
 
 def test_too_many_ands_to_follow_still_give_bounds(monkeypatch):

@@ -16,7 +16,8 @@ from qiskit_aer import AerSimulator
 from hubo_compiler.emit.qasm import qasm_lines
 from hubo_compiler.emit.qiskit import to_qiskit
 from hubo_compiler.errors import HuboError, LimitError
-from hubo_compiler.ir.circuit import Block, Counts, Op, Repeat, inverse, primitives, undo
+from hubo_compiler.ir.circuit import Block, Op, Repeat, inverse, primitives, undo
+from hubo_compiler.ir.counts import Counts
 from tests.emit.circuits import CARRY, TURN, circuit_of, circuits, matrix
 from tests.emit.readers import qdk_samples
 

@@ -4,8 +4,8 @@ import pytest
 
 from hubo_compiler.circuits.synthesis import t_per_rotation
 from hubo_compiler.cost.logical import t_count
-from hubo_compiler.ir.circuit import Counts
 from hubo_compiler.ir.cost import FEWEST_T
+from hubo_compiler.ir.counts import Counts
 
 
 @pytest.mark.parametrize("counts", [Counts(ands=5, unands=2), Counts(1, 7, 3, 2, rotations=4)])

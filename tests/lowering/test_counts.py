@@ -6,7 +6,8 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hubo_compiler.ir.circuit import Block, Counts, Op, Repeat, count, primitives
+from hubo_compiler.ir.circuit import Block, Op, Repeat, count, primitives
+from hubo_compiler.ir.counts import Counts
 from tests.helpers.problems import problems, thresholds
 from tests.helpers.promise import options, squeezed
 

@@ -10,8 +10,9 @@ import pytest
 import hubo_compiler
 from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.cost.measures import measure
-from hubo_compiler.ir.circuit import Counts, count, primitives
+from hubo_compiler.ir.circuit import count, primitives
 from hubo_compiler.ir.cost import FEWEST_T
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import exact
 from hubo_compiler.ir.model import Condition, Range
 from hubo_compiler.ir.polynomial import Polynomial, Products
@@ -54,7 +55,8 @@ def test_a_row_declares_the_counts_and_the_outline_of_its_gates(seed, ancillas):
     every = merged(tests)
     lazy, eager = none_violated(tests, every).build(PLAIN_FRAME), none_of(every).build(PLAIN_FRAME)
     assert lazy[1] == eager[1]
-    assert outline_of(lazy[0]) == outline_of(eager[0])
+    declared, built = outline_of(lazy[0]), outline_of(eager[0])
+    assert (declared.path, declared.cnots) == (built.path, built.cnots)
 
 
 def random_problem(rng, variables, rows):

@@ -11,7 +11,8 @@ from sympy import Eq, symbols
 import hubo_compiler
 from hubo_compiler import HuboError, models
 from hubo_compiler.frontend.grids import assignment_problem
-from hubo_compiler.ir.circuit import Counts, count
+from hubo_compiler.ir.circuit import count
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.neighbourhood import Neighbourhood
 from hubo_compiler.search.exchange_chains import local_search
 from hubo_compiler.search.exchange_chains.rounds import simulated

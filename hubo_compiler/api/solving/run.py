@@ -19,7 +19,7 @@ from hubo_compiler.cost.totals import SearchTotals
 from hubo_compiler.driver.advice import fits_in
 from hubo_compiler.driver.compilation import compile_problem
 from hubo_compiler.errors import HuboError, HuboWarning, LimitError
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.model import Model
 from hubo_compiler.ir.neighbourhood import Neighbourhood
 from hubo_compiler.ir.polynomial import Rational

@@ -20,10 +20,13 @@ import numpy as np
 from hubo_compiler.circuits.fourier.phasing import FourierRegister
 from hubo_compiler.circuits.fourier.terms import CHUNK, ProductStyle
 from hubo_compiler.circuits.logic import down_to_two
+from hubo_compiler.circuits.outlines import ladder_overlap
 from hubo_compiler.circuits.synthesis import DEFAULT_ERROR, t_per_rotation
-from hubo_compiler.ir.circuit import Block, Counts, Outline
+from hubo_compiler.ir.circuit import Block
 from hubo_compiler.ir.cost import Cost
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array, exact, trailing_zeros
+from hubo_compiler.ir.outline import Outline
 from hubo_compiler.ir.polynomial import Parities, Polynomial, Products, Square, Tables, Tiles
 
 # What one synthesised rotation is taken to cost where forms are compared.
@@ -66,7 +69,7 @@ class TermCounts:
         return counts
 
     def outline(self, phases: FourierRegister, style: ProductStyle) -> Outline:
-        """The outline of those gates. The terms lie in one chain, as they share the register."""
+        """The outline of those gates. The terms are taken as one chain, through the register."""
         path, s_gates = self._product_counts(style), 0
         for twos, halvings, in_series in self._angles(phases):
             counts = _rotations(twos, halvings, in_series)
@@ -79,7 +82,15 @@ class TermCounts:
         width = len(phases.bits)
         kickbacks = 0 if phases.eigenstate is None else width + bool(phases.key_phase)
         cnots = 2 * (self._tally.xors + self._tally.terms * (width + kickbacks))
-        return Outline(path, cnots, s_gates=s_gates)
+        outline, products = Outline(path, cnots, s_gates=s_gates), self._tally.products.total()
+        if not phases.bits and phases.eigenstate is None:
+            # With no register to share, any of the terms may run side by side.
+            return replace(outline, overlap=max(1, outline.layers))
+        if not any(map(style.is_narrow, self._tally.products)):
+            # A path enters a product's chain of ANDs by a target once, and leaves it by one once.
+            return replace(outline, waits=(products, products))
+        # Their overlap is too small to matter where rotations set the T-depth.
+        return replace(outline, overlap=ladder_overlap(path) * (path.rotation_layers < products))
 
     def _angles(self, phases: FourierRegister) -> Iterator[tuple[Counter[float], list[int], bool]]:
         """Yield the sets of angles that the terms turn by, as the arguments of `_rotations`."""

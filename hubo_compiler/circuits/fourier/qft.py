@@ -12,7 +12,9 @@ from fractions import Fraction
 from functools import cache
 
 from hubo_compiler.circuits.fourier.phasing import FourierRegister
-from hubo_compiler.ir.circuit import ZERO, Block, Counts, Op, Outline
+from hubo_compiler.ir.circuit import ZERO, Block, Op
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import Outline
 
 
 def inverse_qft(phases: FourierRegister) -> Block:

@@ -21,7 +21,8 @@ from typing import Any, NamedTuple
 
 from hubo_compiler.circuits.logic import SIGN, flips, multi_controlled_phase
 from hubo_compiler.circuits.synthesis import is_worst_case_angle
-from hubo_compiler.ir.circuit import Block, Counts, Repeat, Step, count, inverse_block
+from hubo_compiler.ir.circuit import Block, Repeat, Step, count, inverse_block
+from hubo_compiler.ir.counts import Counts
 
 # Enough bits to tell which angles need synthesis.
 BASE_PRECISION = 128

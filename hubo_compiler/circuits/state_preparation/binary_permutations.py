@@ -31,7 +31,9 @@ from typing import NamedTuple
 from hubo_compiler.circuits.logic import flips
 from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.circuits.state_preparation.string_sets import index_width
-from hubo_compiler.ir.circuit import Block, Counts, Op, Outline, Step, undo
+from hubo_compiler.ir.circuit import Block, Op, Step, undo
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import Outline
 
 # The qubits of each number, least significant first.
 _Slots = Sequence[Sequence[int]]

@@ -25,7 +25,8 @@ from hubo_compiler.circuits.state_preparation.unary import (
     uncompute_flag,
     uncompute_flag_counts,
 )
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, count
+from hubo_compiler.ir.circuit import Block, Op, Step, count
+from hubo_compiler.ir.counts import Counts
 
 _CodeWords = tuple[int, ...]
 

@@ -11,7 +11,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from hubo_compiler.ir.circuit import Block, Counts, Op
+from hubo_compiler.ir.circuit import Block, Op
+from hubo_compiler.ir.counts import Counts
 
 
 def increment(

@@ -32,7 +32,8 @@ from hubo_compiler.circuits.state_preparation.amplification import (
 )
 from hubo_compiler.circuits.state_preparation.counting import hamming_weight
 from hubo_compiler.circuits.state_preparation.unary import ones_of
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, count_all, inverse_block
+from hubo_compiler.ir.circuit import Block, Op, Step, count_all, inverse_block
+from hubo_compiler.ir.counts import Counts
 
 # The gates that the seed applies to each qubit, written for qubit 0.
 _SeedGates = tuple[Op, ...]

@@ -15,7 +15,8 @@ from typing import Literal
 
 from hubo_compiler.circuits.state_preparation.counting import adder_count, weight_by_adders
 from hubo_compiler.circuits.synthesis import is_worst_case_angle
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, count, inverse_block
+from hubo_compiler.ir.circuit import Block, Op, Step, count, inverse_block
+from hubo_compiler.ir.counts import Counts
 
 # The Clifford gates that take each axis to Z.
 _TO_Z = {"x": ("h",), "y": ("sdg", "h")}

@@ -25,7 +25,8 @@ from hubo_compiler.circuits.state_preparation.amplification import half_turns, w
 from hubo_compiler.circuits.state_preparation.counting import adder_count, weight_by_adders
 from hubo_compiler.circuits.state_preparation.string_sets import IndexRange, StringSet
 from hubo_compiler.circuits.synthesis import is_worst_case_angle
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, inverse_block
+from hubo_compiler.ir.circuit import Block, Op, Step, inverse_block
+from hubo_compiler.ir.counts import Counts
 
 # Fewer equal ranges than this are cheaper by amplification.
 _FEWEST_PHASED = 7

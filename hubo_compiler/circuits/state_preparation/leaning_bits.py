@@ -41,7 +41,8 @@ from hubo_compiler.circuits.state_preparation.equal_rotations import (
     in_half_turns,
     rotation,
 )
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, count, inverse_block, undo
+from hubo_compiler.ir.circuit import Block, Op, Step, count, inverse_block, undo
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.warm import LeaningBits, WarmDecision
 
 _SCRATCH = 2

@@ -37,7 +37,8 @@ from hubo_compiler.circuits.state_preparation.unary import (
     uncompute_flag_counts,
 )
 from hubo_compiler.circuits.state_preparation.uniform_superposition import controlled_uniform
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, count, inverse_block, undo
+from hubo_compiler.ir.circuit import Block, Op, Step, count, inverse_block, undo
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.neighbourhood import Neighbourhood
 from hubo_compiler.ir.polynomial import is_negated, variable_of
 from hubo_compiler.ir.start import Group

@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from hubo_compiler.circuits.logic import and_tree, flips
 from hubo_compiler.circuits.state_preparation.counting import increment
 from hubo_compiler.circuits.state_preparation.string_sets import index_width
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, undo
+from hubo_compiler.ir.circuit import Block, Op, Step, undo
+from hubo_compiler.ir.counts import Counts
 
 
 def binary_places(unary: Sequence[int]) -> list[int]:

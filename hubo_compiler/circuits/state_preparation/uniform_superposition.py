@@ -37,7 +37,8 @@ from hubo_compiler.circuits.state_preparation.string_sets import (
     IndexRange,
     StringSet,
 )
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, count_all, undo
+from hubo_compiler.ir.circuit import Block, Op, Step, count_all, undo
+from hubo_compiler.ir.counts import Counts
 
 # This caps the ancillas of a joint amplification, and keeps it small enough to simulate.
 MAX_JOINT_QUBITS = 14

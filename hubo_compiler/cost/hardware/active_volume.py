@@ -17,7 +17,7 @@ from hubo_compiler.circuits.synthesis import t_per_rotation
 from hubo_compiler.cost.hardware.target import Code, too_large
 from hubo_compiler.cost.hardware.workload import Volume, Volumes, Workload
 from hubo_compiler.cost.logical import costly_half_blocks
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 
 
 @dataclass(frozen=True)

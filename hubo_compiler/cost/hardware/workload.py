@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hubo_compiler.cost.hardware.target import Synthesis
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 
 CLASSICAL_RATE = 1e9
 

@@ -42,7 +42,7 @@ members, tables, blockwise
     Read terms over groups as table lookups.
 couplings, lookups
     Read dense quadratic terms as table lookups.
-terms, conjunctions, constant_multiplication
+terms, conjunctions, constant_multiplication, signed_digits
     Take the remaining terms one by one, and apply their weights.
 shallow/
     Trees and fan-out, which take the place of chains where the cost is depth.

@@ -4,9 +4,8 @@ A bit heap is a sum that has not been carried out: a constant, and bits that eac
 of weight 2^k (Brunie et al., "Arithmetic core generation using bit heaps"). Heaps are joined and
 scaled without any gate, and `summation.py` adds up the result once, at about one AND for each bit.
 
-A weight is written in non-adjacent form, the signed binary digits of which fewest are non-zero
-(Reitwiesner, "Binary arithmetic"). For example, 7x = 8x - x = 8x + (NOT x) - 1 is the heap with x
-in column 3, NOT x in column 0 and the constant -1.
+A weight is written in signed digits (`signed_digits.py`). For example, 7x is 8x - x, which is
+8x + (NOT x) - 1: the heap with x in column 3, NOT x in column 0 and the constant -1.
 """
 
 from __future__ import annotations
@@ -14,21 +13,22 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from itertools import chain, groupby, islice
+from functools import cached_property
+from itertools import chain
+from operator import add
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from hubo_compiler.circuits.outlines import NOTHING, outline_of
+from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.circuits.parities import AffineParity, Scratch, flipped, sizes_of
-from hubo_compiler.ir.circuit import Block, Counts, Outline, Step
-from hubo_compiler.ir.exact import Array, exact, longest
+from hubo_compiler.ir.circuit import Block, Step
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.exact import Array, exact
+from hubo_compiler.ir.outline import NOTHING, ONE_WAIT, Outline
 from hubo_compiler.ir.polynomial import is_negated, variable_of
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
-from hubo_compiler.support.limits import MAX_SUMMED_BITS, check_summed_bits
-
-_WORD = 63
+from hubo_compiler.lowering.arithmetic.signed_digits import signed_digits
 
 
 class Frame(NamedTuple):
@@ -37,12 +37,14 @@ class Frame(NamedTuple):
     `wires` gives the parity that holds each variable, `scratch` is the pair of qubits on which an
     AND loads its inputs, and every qubit from `free` on is at 0 and may be taken. The variables
     below `plain` are known to have a qubit each, which spares looking them up to count CNOTs.
+    `slack` is that of the bits which a heap hands on (see `Wiring`), until an adder has used it.
     """
 
     wires: Mapping[int, AffineParity]
     scratch: Scratch
     free: int
     plain: int = 0
+    slack: Array | None = None
 
     def after(self, qubits: int) -> Frame:
         """The frame in which the next `qubits` ancillas are taken."""
@@ -61,10 +63,15 @@ BuiltBits = tuple[list[Step], list[AffineParity]]
 
 
 class Wiring(NamedTuple):
-    """The outline of the gates that compute some bits, and the qubits in each bit's parity."""
+    """The outline of the gates that compute some bits, and the qubits in each bit's parity.
+
+    The `slack` of a bit is the number of ANDs by which it is ready before the outline's path ends.
+    It is given only if the gates leave the scratch qubits free, so that an adder can begin early.
+    """
 
     outline: Outline
     sizes: Array
+    slack: Array | None = None
 
     @staticmethod
     def of(built: BuiltBits) -> Wiring:
@@ -128,18 +135,47 @@ def _setup(heaps: Sequence[BitHeap]) -> Counts:
     total = Counts(*map(sum, zip(*(vars(heap.setup).values() for heap in heaps), strict=True)))
     if not any(heap.isolated for heap in heaps):
         return total
-    ands, unands = total.ands, total.unands
-    for stage in _stages(heaps):
-        ands -= max(heap.setup.ands - heap.setup.ands_aside for heap in stage)
-        unands -= max(heap.setup.unands - heap.setup.unands_aside for heap in stage)
-    return replace(total, ands_aside=ands, unands_aside=unands)
+    ands = unands = 0
+    for heap in reversed(heaps):
+        own, join = heap.setup, max if heap.is_isolated else add
+        ands = join(ands, own.ands - own.ands_aside)
+        unands = join(unands, own.unands - own.unands_aside)
+    return replace(total, ands_aside=total.ands - ands, unands_aside=total.unands - unands)
 
 
-def _stages(heaps: Sequence[BitHeap]) -> Iterator[list[BitHeap]]:
-    """Cut the heaps into runs whose setups go side by side. One that is not isolated is alone."""
-    for is_isolated, run in groupby(heaps, key=lambda heap: heap.is_isolated):
-        together = list(run)
-        yield from [together] if is_isolated else ([heap] for heap in together)
+def _joined(heaps: Sequence[BitHeap], outlines: Sequence[Outline]) -> Outline:
+    """The outline of several setups. An isolated one runs beside all those that follow it."""
+    total = NOTHING
+    for heap, own in zip(reversed(heaps), reversed(outlines), strict=True):
+        total = own.beside(total) if heap.is_isolated else own.before(total)
+    # The first measurement that undoes each setup may run early. An AND with its measurement is
+    # one layer, so that is half of one.
+    early = sum(not heap.is_isolated for heap in heaps) // 2
+    total = replace(total, overlap=total.overlap + early)
+    return with_fewest_waits(total, heaps)
+
+
+def with_fewest_waits(outline: Outline, heaps: Sequence[BitHeap]) -> Outline:
+    """The outline of some setups, which has just one wait if none of them frees an ancilla."""
+    is_fresh = all(not heap.setup.unands and heap.temporary <= heap.live for heap in heaps)
+    return replace(outline, waits=min(outline.most_waits, ONE_WAIT)) if is_fresh else outline
+
+
+def _joined_slack(heaps: Sequence[BitHeap], wirings: Sequence[Wiring], end: int) -> Array | None:
+    """The slack of all bits, in setups that `end` after so many ANDs.
+
+    It is known if one heap has some, and no other can hold up the scratch qubits.
+    """
+    if all(own.slack is None for own in wirings):
+        return None
+    holding = [own for heap, own in zip(heaps, wirings, strict=True) if not heap.is_isolated]
+    if len(holding) > 1 or any(own.slack is None for own in holding):
+        return None
+    slacks = [
+        np.zeros_like(sizes) if slack is None else slack + end - outline.path.ands
+        for outline, sizes, slack in wirings
+    ]
+    return np.concatenate(slacks)
 
 
 def unit_heap(
@@ -158,23 +194,25 @@ def merged(heaps: Sequence[BitHeap]) -> BitHeap:
         for heap in heaps:
             yield heap, frame
             frame = frame.after(heap.live)
-
-    def joined(outlines: Iterator[Outline]) -> Outline:
-        stages = (reduce(Outline.beside, islice(outlines, len(stage))) for stage in _stages(heaps))
-        return sum(stages, NOTHING)
+            if frame.slack is not None and not heap.is_isolated:
+                frame = frame._replace(slack=None)
 
     def build(frame: Frame) -> BuiltBits:
         built = [heap.build(own) for heap, own in placed(frame)]
         setups = [steps for steps, _ in built]
         block = Block(
-            "heaps", None, lambda: chain(*setups), lambda: joined(map(outline_of, setups))
+            "heaps",
+            None,
+            lambda: chain(*setups),
+            lambda: _joined(heaps, [*map(outline_of, setups)]),
         )
         return [block] * any(setups), [parity for _, parities in built for parity in parities]
 
     def shortcut(frame: Frame) -> Wiring:
         wirings = [heap.wiring(own) for heap, own in placed(frame)]
         sizes = np.concatenate([np.zeros(0, dtype=np.int64), *(each.sizes for each in wirings)])
-        return Wiring(joined(each.outline for each in wirings), sizes)
+        outline = _joined(heaps, [each.outline for each in wirings])
+        return Wiring(outline, sizes, _joined_slack(heaps, wirings, outline.path.ands))
 
     live = peak = 0
     for heap in heaps:
@@ -199,7 +237,7 @@ def composed(first: BitHeap, wires: Sequence[int], second: BitHeap) -> BitHeap:
 
     def shortcut(frame: Frame) -> Wiring:
         steps, later = begun(frame)
-        outline, sizes = second.wiring(later)
+        outline, sizes, _ = second.wiring(later)
         return Wiring(outline_of(steps) + outline, sizes)
 
     peak = max(first.peak, first.live + second.peak)
@@ -213,7 +251,7 @@ def weighted(heap: BitHeap, weights: Array) -> BitHeap:
 
     The constant of `heap` is dropped.
     """
-    places, picked, flips = _signed_digits(weights)
+    places, picked, flips = signed_digits(weights)
     columns = heap.columns[picked] + places
 
     def build(frame: Frame) -> BuiltBits:
@@ -222,8 +260,8 @@ def weighted(heap: BitHeap, weights: Array) -> BitHeap:
         return steps, [flipped(parities[pick], flip) for pick, flip in pairs]
 
     def shortcut(frame: Frame) -> Wiring:
-        outline, sizes = heap.wiring(frame)
-        return Wiring(outline, sizes[picked])
+        outline, sizes, slack = heap.wiring(frame)
+        return Wiring(outline, sizes[picked], None if slack is None else slack[picked])
 
     # A negative digit adds the flipped bit, since -b = (1 - b) - 1.
     constant = -largest_sum(columns[flips])
@@ -242,46 +280,6 @@ def scaled(heap: BitHeap, weight: int) -> BitHeap:
 def largest_sum(columns: Array) -> int:
     """The sum of bits in these columns when all of them are 1."""
     return sum(height << column for column, height in enumerate(np.bincount(columns).tolist()))
-
-
-def _digit_masks(weights: Array) -> tuple[Array, Array]:
-    """Bit masks of the places of +1 and of -1 in the non-adjacent form of each magnitude.
-
-    As n = floor(3n / 2) - floor(n / 2), the digits are where those two numbers differ.
-    """
-    half = np.abs(weights) >> 1
-    triple = np.abs(weights) + half
-    return triple & (half ^ triple), half & (half ^ triple)
-
-
-def _signed_digits(weights: Array) -> tuple[Array, Array, Array]:
-    """For each digit, lowest places first: its place, its weight's index, and if it is negative."""
-    plus, minus = _digit_masks(weights)
-    either = plus | minus
-    length = longest(either)
-    if len(either) * length > MAX_SUMMED_BITS:
-        check_summed_bits(int(digit_counts(weights).sum()))
-    # One machine word at a time, since long weights often have few digits.
-    found = []
-    for start in range(0, max(1, length), _WORD):
-        word, signs = (
-            ((mask >> start) & ((1 << _WORD) - 1)).astype("<i8", copy=False)
-            for mask in (either, minus)
-        )
-        octets, count = word.view(np.uint8).reshape(-1, 8), min(_WORD, length - start)
-        place, pick = np.nonzero(np.unpackbits(octets, axis=1, count=count, bitorder="little").T)
-        found.append((place + start, pick, ((signs[pick] >> place) & 1) == 1))
-    places, picked, negative = map(np.concatenate, zip(*found, strict=True))
-    return places, picked, negative != (weights < 0)[picked]
-
-
-def digit_counts(weights: Array) -> Array:
-    """How many signed binary digits each weight has."""
-    plus, minus = _digit_masks(weights)
-    if weights.dtype == object:
-        counts = [mask.bit_count() for mask in (plus | minus).ravel().tolist()]
-        return np.array(counts, dtype=np.int64).reshape(weights.shape)
-    return np.bitwise_count(plus | minus).astype(np.int64)
 
 
 def binary_columns(lows: Array, lengths: Array) -> Array:

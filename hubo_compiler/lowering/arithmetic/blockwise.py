@@ -28,7 +28,8 @@ from hubo_compiler.circuits.parities import (
     held_by,
     xor_into,
 )
-from hubo_compiler.ir.circuit import Counts, Op, Step, undo
+from hubo_compiler.ir.circuit import Op, Step, undo
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
 from hubo_compiler.ir.start import Group
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, Wiring

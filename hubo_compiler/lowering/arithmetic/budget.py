@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from hubo_compiler.circuits.adder import FULL_ADDER
 from hubo_compiler.circuits.parities import AND
-from hubo_compiler.ir.circuit import Counts
 from hubo_compiler.ir.cost import Cost
+from hubo_compiler.ir.counts import Counts
 
 UNLIMITED = 2**62
 

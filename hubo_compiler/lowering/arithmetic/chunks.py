@@ -7,6 +7,7 @@ the next, so all batches use the same ancillas. `summation.py` puts chunks toget
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,11 +20,14 @@ from hubo_compiler.circuits.adder import (
     add,
     adder_counts,
     carry_count,
+    layers_left,
 )
 from hubo_compiler.circuits.in_place_adder import add_in_place, copy_count, in_place_counts
 from hubo_compiler.circuits.parities import AffineParity
-from hubo_compiler.ir.circuit import Block, Counts, Outline, Step, inverse_block
+from hubo_compiler.ir.circuit import Block, Step, inverse_block
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
+from hubo_compiler.ir.outline import Outline
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, Frame
 
 
@@ -112,7 +116,7 @@ class Chunk(NamedTuple):
 
     def outline(self, frame: Frame, columns: int, occupied: int, keep: bool) -> Outline:
         """The outline of `block`, for a register of so many `columns`."""
-        setup, sizes = self.heap.wiring(frame)
+        setup, sizes, slack = self.heap.wiring(frame)
         bits, batches = self._bits(sizes, columns, occupied), len(self.carries)
         counter = in_place_counts if self.in_place else partial(adder_counts, lanes=self.lanes)
         counts = counter(bits, occupied)
@@ -122,7 +126,18 @@ class Chunk(NamedTuple):
         )
         cnots = int(counts.adding.sum() + counts.erasing[erased].sum())
         # A path can enter a batch's ANDs by a target once, and leave their inverses by one once.
-        total = setup + Outline(path, cnots, waits=2 * batches - keep)
+        adders = Outline(path, cnots, waits=(batches, batches - keep))
+        adders = replace(adders, off_chain=adders.layers * self.in_place)
+        total = setup + adders
+        if slack is not None and batches == 1 and not self.lanes:
+            places = self.heap.columns
+            added = places < columns
+            left = layers_left(bits, occupied, places[added], slack[added], self.in_place)
+            total = total.shortened(max(0, path.ands - left))
+        elif not self.heap.is_isolated:
+            # The first batch may begin while the setup still runs, by an amount that is not known.
+            early = min(int(counts.layers[0]), setup.layers if self.in_place else setup.off_chain)
+            total = replace(total, overlap=total.overlap + early)
         return total if keep else total + setup.inverse()
 
 

@@ -27,8 +27,10 @@ from hubo_compiler.circuits.parities import (
     held_by,
     sizes_of,
 )
-from hubo_compiler.ir.circuit import Block, Counts, Op, Outline
+from hubo_compiler.ir.circuit import Block, Op
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
+from hubo_compiler.ir.outline import ONE_WAIT, Outline
 from hubo_compiler.ir.rows import BLANK
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, unit_heap
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
@@ -81,7 +83,7 @@ def _any_of(products: list[Prefix], ands: int, in_place: bool, is_followed: bool
             return outline_of_ands(_inputs(products, frame), frame.free, in_place)
         # At worst each AND loads and unloads two inputs that are as long as any.
         longest = int(sizes_of(map(frame.literal, set().union(*products))).max(initial=1))
-        return Outline(Counts(ands=ands), 4 * longest * ands, is_bound=True, waits=1)
+        return Outline(Counts(ands=ands), 4 * longest * ands, is_bound=True, waits=ONE_WAIT)
 
     def build(frame: Frame) -> BuiltBits:
         if not ands:

@@ -21,8 +21,8 @@ import numpy as np
 
 from hubo_compiler.circuits.adder import FULL_ADDER
 from hubo_compiler.ir import rows
-from hubo_compiler.ir.circuit import Counts
 from hubo_compiler.ir.cost import Cost
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
 from hubo_compiler.ir.linear_rows import linear_part
 from hubo_compiler.ir.model import Condition
@@ -187,7 +187,7 @@ def _tested(
         return steps, parities[-1:] if at_most else parities
 
     def shortcut(frame: Frame) -> Wiring:
-        outline, sizes = register.wiring(frame)
+        outline, sizes, _ = register.wiring(frame)
         return Wiring(outline, sizes[-1:] if at_most else sizes)
 
     columns = np.zeros(1 if at_most else width, dtype=np.int64)

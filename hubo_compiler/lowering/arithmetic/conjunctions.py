@@ -15,11 +15,13 @@ from functools import partial
 
 import numpy as np
 
-from hubo_compiler.circuits.outlines import outline_of_ands, outline_of_inputs
+from hubo_compiler.circuits.outlines import followed, outline_of_ands
 from hubo_compiler.circuits.parities import AffineParity, and_into, flipped, held_by
 from hubo_compiler.ir import rows
-from hubo_compiler.ir.circuit import Block, Counts, Outline, Step
+from hubo_compiler.ir.circuit import Block, Step
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
+from hubo_compiler.ir.outline import ONE_WAIT, Outline
 from hubo_compiler.ir.polynomial import is_negated, variable_of
 from hubo_compiler.ir.rows import BLANK
 from hubo_compiler.ir.start import Group
@@ -36,7 +38,7 @@ from hubo_compiler.lowering.arithmetic.wiring import is_plain
 # A mask that drops the negation from a literal.
 _UNSIGNED = ~1
 # More ANDs than this are slow to follow, and are taken to lie in one chain.
-MOST_FOLLOWED_ANDS = 100_000
+MOST_FOLLOWED_ANDS = 1_000_000
 # From this many on, arrays give the wiring sooner than the parities do.
 _MANY_LITERALS = 500
 
@@ -126,7 +128,10 @@ def _tree_wiring(literals: Array, new: Array) -> Wiring:
         ands = numbers[going_on[order[starts]]] + place
         inputs[ands] = pairs[order[starts]]
         holders[going_on[order]] = free + np.repeat(ands, np.diff(starts, append=len(order)))
-    return Wiring(outline_of_inputs(inputs.tolist(), free), np.ones(len(literals), dtype=np.int64))
+    outline, last_used = followed(inputs.tolist(), free)
+    ready = np.array([last_used[holder] for holder in holders.tolist()])
+    # A product of one literal is a variable's own qubit, which other gates may hold up.
+    return Wiring(outline, np.ones_like(ready), np.where(lengths > 1, outline.layers - ready, 0))
 
 
 def _chain_wiring(literals: Array, new: Array) -> Wiring:
@@ -140,7 +145,7 @@ def _chain_wiring(literals: Array, new: Array) -> Wiring:
         cnots += 2 * int(sizes[loaded].sum())
         both = 1 + (negated[:, 0] if place == 1 else 0)
         sizes = np.where(present[:, place], both + sizes * negated[:, place], sizes)
-    return Wiring(Outline(Counts(ands=int(new.sum())), cnots, waits=1), sizes)
+    return Wiring(Outline(Counts(ands=int(new.sum())), cnots, waits=ONE_WAIT), sizes)
 
 
 def _new_ands(literals: Array, sets: Array | None = None) -> Array:

@@ -24,10 +24,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubo_compiler.circuits.adder import ColumnBits, add, adder_counts, carry_count
+from hubo_compiler.circuits.adder import ColumnBits, add, adder_counts, carry_count, layers_left
 from hubo_compiler.circuits.in_place_adder import add_in_place, copy_count, in_place_counts
 from hubo_compiler.circuits.parities import AffineParity, flipped, held_by
-from hubo_compiler.ir.circuit import Block, Counts, Outline, Step
+from hubo_compiler.ir.circuit import Block, Step
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import (
     Array,
     bit_lengths,
@@ -37,15 +38,16 @@ from hubo_compiler.ir.exact import (
     times,
     trailing_zeros,
 )
+from hubo_compiler.ir.outline import ONE_WAIT, Outline
 from hubo_compiler.lowering.arithmetic.bit_heap import (
     BitHeap,
     BuiltBits,
     Frame,
     binary_columns,
-    digit_counts,
     weighted,
 )
 from hubo_compiler.lowering.arithmetic.budget import UNLIMITED, AncillaBudget
+from hubo_compiler.lowering.arithmetic.signed_digits import digit_counts
 from hubo_compiler.lowering.arithmetic.summation import multiplied, pays_to_sum_first
 
 # With fewer terms than this, buckets are not tried.
@@ -197,12 +199,18 @@ def _all_at_once(bits: BitHeap, weights: Array, buckets: Buckets, in_place: bool
                 yield from add(stacks, register, 0, frame.scratch, register.stop, keep_carries=True)
 
     def outline(frame: Frame) -> Outline:
-        sizes = bits.wiring(frame).sizes
+        _, sizes, slack = bits.wiring(frame)
         addends = ColumnBits.of(buckets.powers, sizes, owners, (columns, number), occupied=0)
         cnots, _, layers = (in_place_counts if in_place else adder_counts)(addends, occupied=0)
         # Adders in place share no qubit that they change, so the buckets run side by side.
-        path = Counts(ands=int(layers.max() if in_place else layers.sum()))
-        return Outline(path, int(cnots.sum()), waits=1)
+        ands = int(layers.max() if in_place else layers.sum())
+        whole = Outline(
+            Counts(ands=ands), int(cnots.sum()), waits=ONE_WAIT, off_chain=ands * in_place
+        )
+        if slack is None:
+            return whole
+        left = layers_left(addends, 0, buckets.powers * number + owners, slack, in_place)
+        return whole.shortened(max(0, ands - left))
 
     def build(frame: Frame) -> BuiltBits:
         block = Block("buckets", None, partial(gates, frame), partial(outline, frame))

@@ -30,7 +30,7 @@ import numpy as np
 from hubo_compiler.ir.algebra import canonical
 from hubo_compiler.ir.exact import Array, bit_lengths, distinct, exact, positions, trailing_zeros
 from hubo_compiler.ir.polynomial import Parities, Polynomial, Products
-from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, digit_counts
+from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
 from hubo_compiler.lowering.arithmetic.lookups import (
     ZERO_WIRE,
@@ -39,6 +39,7 @@ from hubo_compiler.lowering.arithmetic.lookups import (
     monomial_ands,
     table_shape,
 )
+from hubo_compiler.lowering.arithmetic.signed_digits import digit_counts
 from hubo_compiler.lowering.arithmetic.summation import multiplied
 
 # Past this, a table's XORs grow faster than its ANDs shrink.

@@ -10,14 +10,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import groupby
-from operator import itemgetter
 
-from hubo_compiler.circuits.outlines import NOTHING, outline_of
+from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.circuits.parities import ONE, AffineParity, held_by
-from hubo_compiler.ir.circuit import Block, Counts, Outline
+from hubo_compiler.ir.circuit import Block
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import NOTHING, ONE_WAIT, Outline
 from hubo_compiler.ir.polynomial import variable_of
-from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame
+from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, with_fewest_waits
 from hubo_compiler.lowering.arithmetic.conditions import RowTest
 from hubo_compiler.lowering.arithmetic.conjunctions import none_of
 from hubo_compiler.lowering.arithmetic.row_sums import RowSum
@@ -44,35 +44,37 @@ def _outline(tests: Sequence[BitHeap], frame: Frame) -> Outline:
     wiring_of = cache(RowSum.wiring)
     has_derived_bits = len(frame.wires) > frame.plain
     built, parities, taken = NOTHING, [], 0
-    ands = cnots = measurements = 0
-    waits: list[tuple[bool, int]] = []
+    ands = off_chain = cnots = measurements = 0
     for number, test in enumerate(track(tests, "measuring constraints")):
         if (
             isinstance(test, RowTest)
             and number > 1
             and not (has_derived_bits and not is_plain(frame, variable_of(test.literals)))
         ):
-            wiring, own_waits = wiring_of(test.row), int(test.live > 0)
-            ands, measurements = ands + wiring.layers, measurements + wiring.measurements
-            cnots += wiring.cnots
+            wiring = wiring_of(test.row)
+            ands, off_chain = ands + wiring.layers, off_chain + wiring.off_chain
+            cnots, measurements = cnots + wiring.cnots, measurements + wiring.measurements
             for mask in wiring.bits[-len(test.columns) :]:
                 cnots += _loads((mask >> 1).bit_count(), mask & 1)
         else:
             steps, bits = test.build(frame.after(taken))
-            outline = outline_of(steps)
-            built, own_waits = built + outline, outline.most_waits
+            built = built.before(outline_of(steps))
             parities += bits
         taken += test.live
-        waits.append((test.is_isolated, own_waits))
     cnots += sum(map(_parity_loads, parities))
     if parities[0] == parities[1] and not _parity_loads(parities[0]):
         cnots += 4 * len(parities[0] - ONE)
     chain = sum(len(test.columns) for test in tests) - 1
-    rest = Outline(Counts(ands=ands + chain), cnots, measurements=(0, measurements + chain))
-    # Neighbouring tests without ANDs run side by side, and the chain waits once.
-    runs = groupby(waits, key=itemgetter(0))
-    most = sum((max if beside else sum)([each for _, each in run]) for beside, run in runs)
-    return replace(built + rest, waits=most + 1)
+    rest = Outline(
+        Counts(ands=ands + chain),
+        cnots,
+        waits=ONE_WAIT,
+        # One row can be entered from the chain, and then takes its first measurement too.
+        measurements=(0, min(ands, measurements + 1) + chain),
+        off_chain=off_chain,
+        overlap=off_chain,
+    )
+    return with_fewest_waits(built.before(rest), tests)
 
 
 def _loads(qubits: int, is_negated: int) -> int:

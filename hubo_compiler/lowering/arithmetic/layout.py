@@ -23,10 +23,11 @@ from hubo_compiler.circuits.logic import flips, multi_controlled_phase
 from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.circuits.parities import AND, flipped, held_by, xor_into
 from hubo_compiler.circuits.state_preparation.equal_rotations import rotation
-from hubo_compiler.ir.circuit import Block, Counts, Step, undo
+from hubo_compiler.ir.circuit import Block, Step, undo
 from hubo_compiler.ir.cost import Cost
 from hubo_compiler.ir.model import Model
 from hubo_compiler.ir.oracle import Evaluation, Register
+from hubo_compiler.ir.outline import Outline
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
 from hubo_compiler.lowering.arithmetic.derived.computation import Computation
@@ -146,8 +147,10 @@ class ArithmeticLayout:
 
     def _opening(self, decoded: Callable[[], _Decoded]) -> list[Block]:
         """The blocks that give every variable its parity."""
-        decode = _outlined("decoding", self.decoder.setup, lambda: decoded().decoding)
-        derive = _outlined("derived values", self.derived.heap.setup, lambda: decoded().deriving)
+        outline = cache(lambda: outline_of(decoded().decoding))
+        decode = Block("decoding", self.decoder.setup, lambda: decoded().decoding, outline)
+        # Derived values overlap in no regular way, so they have no outline and are always walked.
+        derive = Block("derived values", self.derived.heap.setup, lambda: decoded().deriving)
         return [derive, decode] if self.derived.heap.peak else [decode]
 
     @cached_property
@@ -161,14 +164,38 @@ class ArithmeticLayout:
         return self.objective.steps(frame, self._value, -level), [*map(held_by, self._value)]
 
     def _compute(self, level: int) -> list[Block]:
-        test = _outlined("constraints", self.test.setup, lambda: self._tested[0])
-        total = _outlined("objective", self.objective.counts, lambda: self._summed(level)[0])
+        def summed() -> list[Step]:
+            return self._summed(level)[0]
+
+        testing = Block("constraints", self.test.setup, lambda: self._tested[0])
+        summing = Block("objective", self.objective.counts, summed)
+        outline = cache(lambda: self._with_overlap(outline_of(summed())))
+        return [
+            *self._opening(lambda: self._decoded),
+            replace(testing, outline=lambda: self._test_outline, isolated=self.test.isolated),
+            replace(summing, outline=outline, isolated=self.test.isolated),
+        ]
+
+    @cached_property
+    def _test_outline(self) -> Outline:
         if self.test.isolated:
             # Only the heap knows which of its parts run side by side.
-            outline = cache(lambda: self.test.wiring(self._decoded.frame).outline)
-            test = replace(test, outline=outline, isolated=self.objective.is_isolated)
-            total = replace(total, isolated=self.objective.is_isolated)
-        return [*self._opening(lambda: self._decoded), test, total]
+            return self.test.wiring(self._decoded.frame).outline
+        return outline_of(self._tested[0])
+
+    def _with_overlap(self, total: Outline) -> Outline:
+        """The outline of the sum, with the overlap that it may have with the blocks before it."""
+        test, derived = self._test_outline, Outline(self.derived.heap.setup.path, 0)
+        if self.test.isolated:
+            both = test.beside(total)
+        else:
+            # The sum must wait for a test whose temporary ancillas it takes over.
+            both = test.before(total) if self.test.peak == self.test.live else test + total
+        # Only the constructions of the fewest T gates keep to the scratch qubits.
+        if self.cost.per_cnot or self.cost.prices_depth:
+            derived = replace(derived, off_chain=derived.layers)
+        overlap = derived.before(both).overlap - test.overlap
+        return replace(total, overlap=max(total.overlap, overlap))
 
     def marking(self, level: int | None, angle: Fraction) -> Block:
         """The oracle, which gives the phase exp(i pi angle) to feasible keys that beat `level`."""
@@ -236,8 +263,3 @@ class ArithmeticLayout:
         )
         block = Block.of("value", [*opening, total, *undo(opening)])
         return Evaluation(block, max(self._shared + plan.peak, SCRATCH + self.derived.heap.peak))
-
-
-def _outlined(name: str, counts: Counts, steps: Callable[[], list[Step]]) -> Block:
-    """A block whose outline is put together from those of its parts, when it is first needed."""
-    return Block(name, counts, steps, cache(lambda: outline_of(steps())))

@@ -33,8 +33,10 @@ from hubo_compiler.circuits.parities import (
     xor,
     xor_into,
 )
-from hubo_compiler.ir.circuit import Counts, Outline, Step
+from hubo_compiler.ir.circuit import Step
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array, bit_lengths, trailing_zeros
+from hubo_compiler.ir.outline import Outline
 from hubo_compiler.lowering.arithmetic.bit_heap import (
     BitHeap,
     BuiltBits,

@@ -32,7 +32,7 @@ from hubo_compiler.ir.exact import times
 from hubo_compiler.ir.model import Model
 from hubo_compiler.ir.polynomial import Part, Polynomial, Products, Tables
 from hubo_compiler.ir.start import Group
-from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, digit_counts, price_of
+from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, price_of
 from hubo_compiler.lowering.arithmetic.blockwise import (
     BitPlanes,
     BlockTable,
@@ -41,6 +41,7 @@ from hubo_compiler.lowering.arithmetic.blockwise import (
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
 from hubo_compiler.lowering.arithmetic.conjunctions import decoder, decoding
 from hubo_compiler.lowering.arithmetic.shallow.fan_out import QUBITS_PER_AND, fanned_out
+from hubo_compiler.lowering.arithmetic.signed_digits import digit_counts
 from hubo_compiler.lowering.arithmetic.summation import multiplied
 from hubo_compiler.lowering.arithmetic.tables import TableLookup, member_lookup
 

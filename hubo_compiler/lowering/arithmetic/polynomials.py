@@ -24,20 +24,14 @@ from hubo_compiler.analysis.bounds import bounds
 from hubo_compiler.ir.algebra import as_products_and_parities, canonical, primitive_part
 from hubo_compiler.ir.exact import distinct, exact
 from hubo_compiler.ir.polynomial import Parities, Polynomial, Products, Square
-from hubo_compiler.lowering.arithmetic.bit_heap import (
-    BitHeap,
-    composed,
-    digit_counts,
-    merged,
-    price_of,
-    scaled,
-)
+from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, composed, merged, price_of, scaled
 from hubo_compiler.lowering.arithmetic.budget import UNLIMITED, AncillaBudget
 from hubo_compiler.lowering.arithmetic.couplings import WIDEST_BLOCK, coupling_plans
 from hubo_compiler.lowering.arithmetic.lookups import monomial_ands
 from hubo_compiler.lowering.arithmetic.members import GroupDecoder
 from hubo_compiler.lowering.arithmetic.shallow.fan_out import fanned_out
 from hubo_compiler.lowering.arithmetic.shallow.sums import best_sum
+from hubo_compiler.lowering.arithmetic.signed_digits import digit_counts
 from hubo_compiler.lowering.arithmetic.summation import (
     Sum,
     cheapest,

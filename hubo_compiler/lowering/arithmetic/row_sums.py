@@ -28,10 +28,14 @@ _ONE_QUBIT = 2
 
 
 class RowWiring(NamedTuple):
-    """A sum's CNOTs, the most ANDs on a path, the measurements that undo those, and its bits."""
+    """A sum's CNOTs, the most ANDs on a path, those of them `off_chain`, and its bits.
+
+    `measurements` are the most by which undoing the sum holds up a qubit that it shares.
+    """
 
     cnots: int
     layers: int
+    off_chain: int
     measurements: int
     bits: list[int]
 
@@ -72,7 +76,7 @@ class RowSum(NamedTuple):
             heights = _heights([_digit_masks(weight)[0] for weight in self.weights], self.width)
             bits = ColumnBits(heights, heights, [*map(bool, heights)])  # type: ignore[arg-type]
             cnots = int(adder_counts(bits, self.start).adding)
-            return RowWiring(cnots, self.ands, self.ands, [_ONE_QUBIT] * self.width)
+            return RowWiring(cnots, self.ands, 0, self.ands, [_ONE_QUBIT] * self.width)
         columns: list[list[int]] = [[] for _ in range(self.width)]
         variable = 1
         for weight in self.weights:
@@ -110,7 +114,9 @@ def _as_parities(columns: list[list[int]], start: int, free: int) -> RowWiring:
     for bit in columns[-1] + carries:
         total ^= bit
     forth, back = _layers(touched, measured=False), _layers(touched[::-1], measured=True)
-    return RowWiring(2 * cnots, forth, back, [*sums, total])
+    loaded = sum([bool(qubits & right) for qubits in touched])
+    # The first measurement on a path waits for no shared qubit.
+    return RowWiring(2 * cnots, forth, max(0, forth - loaded), max(0, back - 1), [*sums, total])
 
 
 def _layers(touched: list[int], measured: bool) -> int:

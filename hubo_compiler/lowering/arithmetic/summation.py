@@ -31,20 +31,21 @@ from hubo_compiler.circuits.adder import ALL_COLUMNS, FULL_ADDER, add_as_paritie
 from hubo_compiler.circuits.logic import flips
 from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.circuits.parities import held_by
-from hubo_compiler.ir.circuit import Counts, Step
+from hubo_compiler.ir.circuit import Step
 from hubo_compiler.ir.cost import Cost
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import exact
 from hubo_compiler.lowering.arithmetic.bit_heap import (
     BitHeap,
     BuiltBits,
     Frame,
-    digit_counts,
     largest_sum,
     merged,
     scaled,
 )
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
 from hubo_compiler.lowering.arithmetic.chunks import Chunk, batched
+from hubo_compiler.lowering.arithmetic.signed_digits import digit_counts
 from hubo_compiler.lowering.arithmetic.wiring import PLAIN_FRAME
 
 # A sum of at most this many bits is kept as parities, without a register.
@@ -117,6 +118,8 @@ class Sum:
         start = self.constant + (offset << self.fraction_bits)
         steps: list[Step] = [*flips(q for place, q in enumerate(qubits) if (start >> place) & 1)]
         inner = frame.after(self.fraction_bits)
+        if self.in_batches:  # Batches wait for each other, however early their bits are ready.
+            inner = inner._replace(slack=None)
         return steps + [
             chunk.block(inner, qubits, self.occupied, self.kept and chunk is self.chunks[-1])
             for chunk in self.chunks
@@ -131,7 +134,7 @@ class Sum:
     @cached_property
     def _cnots(self) -> int:
         if self.is_short:
-            outline, sizes = self.as_heap().wiring(PLAIN_FRAME)
+            outline, sizes, _ = self.as_heap().wiring(PLAIN_FRAME)
             return outline.cnots + int(sizes.sum())
         return outline_of(self.steps(PLAIN_FRAME, range(self.width))).cnots + self.width
 

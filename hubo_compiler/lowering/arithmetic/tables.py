@@ -26,7 +26,8 @@ from hubo_compiler.circuits.parities import (
     held_by,
     xor,
 )
-from hubo_compiler.ir.circuit import Counts, Step
+from hubo_compiler.ir.circuit import Step
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, Wiring
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
@@ -132,7 +133,8 @@ class TableLookup:
         if not self.lingers:
             return self.counts
         height, width = self.matrix.shape
-        outline, sizes = self.heap(range(height), range(height, height + width)).wiring(PLAIN_FRAME)
+        heap = self.heap(range(height), range(height, height + width))
+        outline, sizes, _ = heap.wiring(PLAIN_FRAME)
         return replace(self.counts, cnots=outline.cnots + int(sizes.sum()))
 
     def heap(self, rows: Sequence[int], columns: Sequence[int]) -> BitHeap:

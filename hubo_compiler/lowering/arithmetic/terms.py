@@ -16,11 +16,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubo_compiler.circuits.outlines import NOTHING
 from hubo_compiler.circuits.parities import xor
 from hubo_compiler.ir import rows
 from hubo_compiler.ir.algebra import canonical
 from hubo_compiler.ir.exact import Array
+from hubo_compiler.ir.outline import NOTHING
 from hubo_compiler.ir.polynomial import (
     Parities,
     Part,
@@ -75,8 +75,10 @@ def _parity_heaps(
             ]
 
         def shortcut(frame: Frame) -> Wiring | None:
-            sizes = parity_sizes(frame, variables.take(chosen, axis=0))
-            return None if sizes is None else Wiring(NOTHING, sizes)
+            read = variables.take(chosen, axis=0)
+            sizes = parity_sizes(frame, read)
+            slack = None if frame.slack is None else frame.slack[read[:, 0] - LOCAL_WIRES]
+            return None if sizes is None else Wiring(NOTHING, sizes, slack)
 
         return unit_heap(len(chosen), build, shortcut=shortcut)
 
@@ -146,13 +148,16 @@ def _added(
     added = merged(parity_heaps(polynomial, budget - bits.live))
     wires = range(LOCAL_WIRES, LOCAL_WIRES + len(bits.columns))
     whole = composed(bits, wires, replace(added, constant=added.constant + polynomial.constant))
+    # An XOR with a variable makes a bit wait for that, and fan-out holds up the scratch qubits.
+    loses_slack = bool(polynomial.of_kind(Parities)) or budget.cost.prices_depth
 
     def shortcut(frame: Frame) -> Wiring | None:
         if not is_plain(frame, variable_of(literals[literals != BLANK])):
             return whole.wiring(frame)
-        first, handed = bits.wiring(frame)
-        later = frame._replace(wires=HandedWires(frame, bits, handed)).after(bits.live)
-        second, sizes = added.wiring(later)
-        return Wiring(first + second, sizes)
+        first, handed, slack = bits.wiring(frame)
+        wires, slack = HandedWires(frame, bits, handed), None if loses_slack else slack
+        second = added.wiring(frame._replace(wires=wires, slack=slack).after(bits.live))
+        both = first.before(second.outline) if slack is None else first + second.outline
+        return second._replace(outline=both)
 
     return replace(whole, shortcut=shortcut)

@@ -30,7 +30,8 @@ import numpy as np
 from hubo_compiler.analysis.diagrams.decisions import Decision, decisions
 from hubo_compiler.circuits.adder import ALL_COLUMNS, add
 from hubo_compiler.circuits.parities import AffineParity, flipped, held_by, xor_into
-from hubo_compiler.ir.circuit import Block, Counts, Op, Step, undo
+from hubo_compiler.ir.circuit import Block, Op, Step, undo
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.diagram import DecisionDiagram, DiagramPath
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget

@@ -18,10 +18,12 @@ from hubo_compiler.circuits.fourier.adder import FourierAdder, offsets
 from hubo_compiler.circuits.fourier.counts import TermCounts
 from hubo_compiler.circuits.fourier.phasing import FourierRegister
 from hubo_compiler.circuits.fourier.qft import inverse_qft, inverse_qft_outline
-from hubo_compiler.circuits.outlines import NOTHING, outline_of
-from hubo_compiler.ir.circuit import ZERO, Counts, Outline, count, ops
+from hubo_compiler.circuits.outlines import outline_of
+from hubo_compiler.ir.circuit import ZERO, count, ops
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import joined
 from hubo_compiler.ir.linear_rows import linear_part
+from hubo_compiler.ir.outline import NOTHING, Outline
 from hubo_compiler.ir.polynomial import Polynomial, Products
 from hubo_compiler.lowering.phase.checks import SumCheck, zero_test
 from hubo_compiler.lowering.phase.layout import PhaseLayout

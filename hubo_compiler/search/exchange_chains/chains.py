@@ -17,7 +17,8 @@ import numpy as np
 
 from hubo_compiler.analysis.local_search import good_points
 from hubo_compiler.errors import HuboError, QubitLimitError
-from hubo_compiler.ir.circuit import Counts, count
+from hubo_compiler.ir.circuit import count
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
 from hubo_compiler.ir.neighbourhood import Neighbourhood
 from hubo_compiler.ir.polynomial import Rational

@@ -14,7 +14,8 @@ from hubo_compiler.circuits.logic import flips, multi_controlled_phase
 from hubo_compiler.circuits.state_preparation import start_ancillas, start_state
 from hubo_compiler.circuits.state_preparation.binary_permutations import merges
 from hubo_compiler.errors import LimitError
-from hubo_compiler.ir.circuit import Block, Counts, count, inverse_block, primitives
+from hubo_compiler.ir.circuit import Block, count, inverse_block, primitives
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.start import FixedWeight
 from tests.circuits.state_preparation.cases import (
     ENCODINGS,

@@ -9,7 +9,8 @@ from sympy import Eq, Ne, symbols
 
 import hubo_compiler
 from hubo_compiler import Problem
-from hubo_compiler.ir.circuit import Counts, count, primitives
+from hubo_compiler.ir.circuit import count, primitives
+from hubo_compiler.ir.counts import Counts
 from tests.helpers.simulation import Simulation
 
 a, b, c, d, e, n = symbols("a:e n")

@@ -17,7 +17,7 @@ from hubo_compiler.cost.hardware import (
 )
 from hubo_compiler.cost.hardware.distillation import attempts_needed
 from hubo_compiler.errors import HuboError
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.report.hardware import EstimateReport
 from hubo_compiler.support.formatting import duration, figure
 

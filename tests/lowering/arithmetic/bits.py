@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hubo_compiler.ir.circuit import Counts, count, primitives
+from hubo_compiler.ir.circuit import count, primitives
+from hubo_compiler.ir.counts import Counts
 
 
 def packed(row):

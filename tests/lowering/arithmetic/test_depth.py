@@ -17,7 +17,8 @@ from hubo_compiler.circuits.carry_save import CarrySaveAdder
 from hubo_compiler.circuits.logic import multi_controlled_phase
 from hubo_compiler.cost.measures import measure
 from hubo_compiler.errors import QubitLimitError
-from hubo_compiler.ir.circuit import Block, Counts, count
+from hubo_compiler.ir.circuit import Block, count
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.evaluation import numerators
 from hubo_compiler.ir.keys import bits_of_keys
 from hubo_compiler.ir.polynomial import Polynomial

@@ -9,7 +9,8 @@ from qiskit_aer import AerSimulator
 
 from hubo_compiler.driver.compilation import compile_problem
 from hubo_compiler.emit.qiskit import to_qiskit
-from hubo_compiler.ir.circuit import Counts, count, primitives
+from hubo_compiler.ir.circuit import count, primitives
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.keys import points_of_keys
 from hubo_compiler.ir.polynomial import Polynomial
 from hubo_compiler.ir.problem import Constraint, StatedProblem, Variable

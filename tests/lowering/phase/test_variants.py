@@ -9,7 +9,8 @@ from qiskit.quantum_info import Statevector
 
 from hubo_compiler.emit.qasm import qasm_lines
 from hubo_compiler.emit.qiskit import to_qiskit
-from hubo_compiler.ir.circuit import Counts, count, primitives
+from hubo_compiler.ir.circuit import count, primitives
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.verify import verify
 from tests.lowering.phase.simulation import (
     BUDGET,

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubo_compiler.circuits.parities import ONE, ZERO, AffineParity, and_into, held_by, xor
-from hubo_compiler.ir.circuit import Counts
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame
 
 Signal = AffineParity

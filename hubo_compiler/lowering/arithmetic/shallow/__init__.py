@@ -7,8 +7,8 @@ as candidates, and their `Counts` say how many of their ANDs are off the longest
 also serve other costs, where many long products share so many pairs that they take fewer ANDs.
 
 A heap is *isolated* if its setup only copies from the qubits that it shares with others, and never
-makes them wait for one of its ANDs. Isolated heaps that are merged run side by side, so their
-depth is that of the deepest (see `bit_heap.merged`).
+makes them wait for one of its ANDs. Among merged heaps it runs beside all that follow it, so the
+depth of isolated heaps is that of the deepest (see `bit_heap.merged`).
 
 Files
 -----

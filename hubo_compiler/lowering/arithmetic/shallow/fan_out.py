@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from itertools import count
 
 from hubo_compiler.circuits.parities import held_by, xor_into
-from hubo_compiler.ir.circuit import Op, Outline, Step
+from hubo_compiler.ir.circuit import Op, Step
+from hubo_compiler.ir.outline import ONE_WAIT, Outline
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, Wiring
 
 # The most ancillas that an AND takes when it is fanned out: its target and a copy of each control.
@@ -39,8 +40,8 @@ def fanned_out(heap: BitHeap) -> BitHeap:
         return steps, parities
 
     def shortcut(frame: Frame) -> Wiring:
-        outline, sizes = heap.wiring(frame)
-        return Wiring(Outline(setup.path, outline.cnots + copies, waits=1), sizes)
+        outline, sizes, _ = heap.wiring(frame)
+        return Wiring(Outline(setup.path, outline.cnots + copies, waits=ONE_WAIT), sizes)
 
     setup, live = heap.setup.in_layers(1), heap.live + copies
     return BitHeap(heap.columns, heap.constant, build, setup, live, 0, shortcut, isolated=True)

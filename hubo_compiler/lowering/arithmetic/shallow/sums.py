@@ -18,7 +18,9 @@ import numpy as np
 from hubo_compiler.circuits.adder import ALL_COLUMNS
 from hubo_compiler.circuits.carry_save import CarrySaveAdder
 from hubo_compiler.circuits.parities import ZERO, flipped, sizes_of, xor_into
-from hubo_compiler.ir.circuit import Block, Counts, Op, Outline, Step, inverse_block
+from hubo_compiler.ir.circuit import Block, Op, Step, inverse_block
+from hubo_compiler.ir.counts import Counts
+from hubo_compiler.ir.outline import ONE_WAIT, Outline
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, Wiring, merged
 from hubo_compiler.lowering.arithmetic.budget import AncillaBudget
 from hubo_compiler.lowering.arithmetic.chunks import Chunk
@@ -110,9 +112,9 @@ class TreeSum(Sum):
 
     def _wiring(self, frame: Frame) -> Wiring:
         heap, size = self.chunks[0].heap, self._adder.size
-        outline, sizes = heap.wiring(frame)
+        outline, sizes, _ = heap.wiring(frame)
         loads = int(sizes[heap.columns < len(self._places)].sum())
-        outline += Outline(Counts(ands=size.layers), loads + size.cnots, waits=1)
+        outline += Outline(Counts(ands=size.layers), loads + size.cnots, waits=ONE_WAIT)
         return Wiring(outline, sizes_of(self._adder.digits[self.fraction_bits :]))
 
     @cached_property
@@ -147,7 +149,7 @@ class TreeSum(Sum):
             return [tree, *copies] if self.kept else [tree, *copies, inverse_block(tree)]
 
         def outline() -> Outline:
-            tree, sizes = self._wiring(frame)
+            tree, sizes, _ = self._wiring(frame)
             once = replace(tree, cnots=tree.cnots + int(sizes.sum()))
             return once if self.kept else once + tree.inverse()
 

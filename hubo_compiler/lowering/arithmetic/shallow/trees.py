@@ -21,8 +21,10 @@ import numpy as np
 from hubo_compiler.circuits.logic import and_tree
 from hubo_compiler.circuits.parities import AffineParity, flipped, held_by, sizes_of, xor_into
 from hubo_compiler.ir import rows
-from hubo_compiler.ir.circuit import Block, Counts, Op, Outline
+from hubo_compiler.ir.circuit import Block, Op
+from hubo_compiler.ir.counts import Counts
 from hubo_compiler.ir.exact import Array
+from hubo_compiler.ir.outline import ONE_WAIT, Outline
 from hubo_compiler.ir.rows import BLANK
 from hubo_compiler.ir.start import Group
 from hubo_compiler.lowering.arithmetic.bit_heap import (
@@ -107,7 +109,7 @@ class _Forest:
         sizes = np.ones(len(self.literals) + len(self.controls), dtype=np.int64)
         sizes[: len(self.literals)] = sizes_of(map(frame.literal, self.literals.tolist()))
         cnots = int(sizes[self.controls[self.copied]].sum())
-        return Wiring(Outline(Counts(ands=self.layers), cnots, waits=1), sizes[self.roots])
+        return Wiring(Outline(Counts(ands=self.layers), cnots, waits=ONE_WAIT), sizes[self.roots])
 
 
 def _numbered(values: Array) -> tuple[Array, Array]:
@@ -181,8 +183,8 @@ def none_in_a_tree(heap: BitHeap) -> BitHeap:
         return [*steps, Block("tree", None, gates)], [held_by(copies.stop + tree.ands - 1)]
 
     def shortcut(frame: Frame) -> Wiring:
-        outline, sizes = heap.wiring(frame)
-        joining = Outline(tree.path, int(sizes.sum()), waits=1)
+        outline, sizes, _ = heap.wiring(frame)
+        joining = Outline(tree.path, int(sizes.sum()), waits=ONE_WAIT)
         return Wiring(outline + joining, np.ones(1, dtype=np.int64))
 
     one, live = np.zeros(1, dtype=np.int64), heap.live + bits + tree.ands
