@@ -87,7 +87,7 @@ def test_too_many_ands_to_follow_still_give_bounds(monkeypatch):
     assert_outlines_hold(products._compiled)
     hard = drawn(families.clauses, 1)
     walked, outlined = walked_and_outlined(hard._compiled)
-    assert outlined.cnots_is_bound and outlined.cnots >= walked.cnots
+    assert outlined.is_loose and outlined.cnots_is_bound and outlined.cnots >= walked.cnots
     assert all(getattr(walked, name) <= getattr(outlined, name) for name in DEPTHS)
 
 

@@ -83,7 +83,8 @@ def _any_of(products: list[Prefix], ands: int, in_place: bool, is_followed: bool
             return outline_of_ands(_inputs(products, frame), frame.free, in_place)
         # At worst each AND loads and unloads two inputs that are as long as any.
         longest = int(sizes_of(map(frame.literal, set().union(*products))).max(initial=1))
-        return Outline(Counts(ands=ands), 4 * longest * ands, is_bound=True, waits=ONE_WAIT)
+        cnots = 4 * longest * ands
+        return Outline(Counts(ands=ands), cnots, is_bound=True, waits=ONE_WAIT, overlap=ands)
 
     def build(frame: Frame) -> BuiltBits:
         if not ands:

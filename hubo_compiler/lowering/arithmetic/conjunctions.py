@@ -139,13 +139,15 @@ def _chain_wiring(literals: Array, new: Array) -> Wiring:
     present = literals != BLANK
     negated, lengths = present & (is_negated(literals) == 1), present.sum(axis=1)
     sizes, cnots = np.ones(len(literals), dtype=np.int64), 0
+    direct = ands = int(new.sum())
     for place in range(1, literals.shape[1]):
         # A product so far that is more than one qubit is loaded onto the scratch, and unloaded.
         loaded = present[:, place] & (place >= lengths - new) & (sizes > 1)
-        cnots += 2 * int(sizes[loaded].sum())
+        cnots, direct = cnots + 2 * int(sizes[loaded].sum()), direct - int(loaded.sum())
         both = 1 + (negated[:, 0] if place == 1 else 0)
         sizes = np.where(present[:, place], both + sizes * negated[:, place], sizes)
-    return Wiring(Outline(Counts(ands=int(new.sum())), cnots, waits=ONE_WAIT), sizes)
+    outline = Outline(Counts(ands=ands), cnots, waits=ONE_WAIT, off_chain=direct, overlap=direct)
+    return Wiring(outline, sizes)
 
 
 def _new_ands(literals: Array, sets: Array | None = None) -> Array:
