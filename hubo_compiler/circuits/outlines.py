@@ -6,7 +6,7 @@ A construction that is repeated many times is walked once, and the outlines are 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import count, pairwise
@@ -23,34 +23,49 @@ _LONG_RUN = 16
 
 def outline_of(steps: Iterable[Step]) -> Outline:
     """The outline of gates without rotations. An inner block that has one is not expanded."""
+    return sum((_walked(p) if isinstance(p, list) else p for p in _parts(steps)), NOTHING)
+
+
+def cnots_of(steps: Iterable[Step]) -> int:
+    """The CNOTs of that outline, which are much quicker to find than its depths."""
+    return sum(_names(p)["cx"] if isinstance(p, list) else p.cnots for p in _parts(steps))
+
+
+def _parts(steps: Iterable[Step]) -> Iterator[list[Op] | Outline]:
+    """In turn, the outlines of inner blocks and the runs of gates between them."""
     run: list[Op] = []
-    total = NOTHING
     stack = [iter(steps)]
     while stack:
         for step in stack[-1]:
             if isinstance(step, Op):
                 run.append(step)
-            elif isinstance(step, Repeat):
-                total += _walked(run) + outline_of([step.block]) * step.times
-                run = []
+                continue
+            if isinstance(step, Repeat):
+                outline = outline_of([step.block]) * step.times
             elif step.outline:
-                total += _walked(run) + step.outline()
-                run = []
+                outline = step.outline()
             else:
                 stack.append(iter(step.expand()))
                 break
+            yield from (run, outline) if run else (outline,)
+            run = []
         else:
             stack.pop()
-    return total + _walked(run)
+    if run:
+        yield run
 
 
-def _walked(run: list[Op]) -> Outline:
-    if not run:
-        return NOTHING
+def _names(run: list[Op]) -> Counter[str]:
+    """How often each primitive gate occurs."""
     names: Counter[str] = Counter()
     for gate, times in Counter(op.gate for op in run).items():
         for name, each in _gates(gate).items():
             names[name] += each * times
+    return names
+
+
+def _walked(run: list[Op]) -> Outline:
+    names = _names(run)
     assert names.keys().isdisjoint(("t", "tdg", "rz", "ry")), "rotations have no outline here"
     ands, unands, rccx = names["and"], names["unand"], names["rccx"] + names["rccx_dg"]
     cliffords = names["cx"], names["cz"], names["h"], names["s"] + names["sdg"]

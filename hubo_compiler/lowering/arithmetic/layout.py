@@ -20,7 +20,7 @@ from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from hubo_compiler.circuits.logic import flips, multi_controlled_phase
-from hubo_compiler.circuits.outlines import outline_of
+from hubo_compiler.circuits.outlines import cnots_of, outline_of
 from hubo_compiler.circuits.parities import AND, flipped, held_by, xor_into
 from hubo_compiler.circuits.state_preparation.equal_rotations import rotation
 from hubo_compiler.ir.circuit import Block, Step, undo
@@ -102,13 +102,13 @@ class ArithmeticLayout:
     def qubits(self) -> int:
         return self._value.stop + sum(self.ancillas.values())
 
-    @property
+    @cached_property
     def price(self) -> int:
         """The price of one call of the oracle, with an estimate for its marking phase."""
         counts = self.derived.heap.setup + self.decoder.setup
         counts += self.test.setup + self.objective.counts
         if self.cost.per_cnot:
-            counts = replace(counts, cnots=outline_of(self._compute(0)).cnots)
+            counts = replace(counts, cnots=cnots_of(self._compute(0)))
         # A counter's bits are joined in the marking phase, at up to two Toffolis each.
         return self.cost.round_trip(counts + AND * (2 * max(0, len(self.test.columns) - 1)))
 

@@ -29,7 +29,7 @@ import numpy as np
 
 from hubo_compiler.circuits.adder import ALL_COLUMNS, FULL_ADDER, add_as_parities
 from hubo_compiler.circuits.logic import flips
-from hubo_compiler.circuits.outlines import outline_of
+from hubo_compiler.circuits.outlines import cnots_of
 from hubo_compiler.circuits.parities import held_by
 from hubo_compiler.ir.circuit import Step
 from hubo_compiler.ir.cost import Cost
@@ -136,7 +136,7 @@ class Sum:
         if self.is_short:
             outline, sizes, _ = self.as_heap().wiring(PLAIN_FRAME)
             return outline.cnots + int(sizes.sum())
-        return outline_of(self.steps(PLAIN_FRAME, range(self.width))).cnots + self.width
+        return cnots_of(self.steps(PLAIN_FRAME, range(self.width))) + self.width
 
     @property
     def is_short(self) -> bool:
