@@ -30,9 +30,10 @@ from hubo_compiler.ir.counts import Counts
 MOST_STEPS = 60_000
 # Where depth is part of the goal, an exact figure is worth some seconds.
 LONG_WALK = 1_000_000
-# A bound is loose if its excess may make it this many times the depth. That leaves a margin below
-# the 1.5 that the manual promises. To replace a loose bound is worth half a minute.
+# A bound is loose if it may be this many times the depth. The estimate of that is rough, so this
+# leaves a margin below the manual's 1.5.
 _LOOSE = 1.3
+# An exact figure in place of a loose bound is worth half a minute.
 _LONGEST_WALK = 10_000_000
 # In a longer circuit, blocks with an outline are walked while all their costly gates and CNOTs are
 # within this share of that.
