@@ -102,6 +102,16 @@ def test_the_structure_alone_gives_a_close_bound(case):
         assert 1 <= getattr(outlined, name) / getattr(walked, name) <= 1.25, name
 
 
+@pytest.mark.parametrize(("shape", "chosen"), [((60, 150, 5), {}), ((30, 40, 4), PHASE)])
+def test_a_few_products_alone_are_within_half_again(shape, chosen):
+    size, terms, degree = shape
+    problem = stated(size, products(random.Random(size), size, terms, degree))
+    walked, outlined = walked_and_outlined(compiled(problem, **chosen)._compiled)
+    assert (outlined.cnots, outlined.active_volume) == (walked.cnots, walked.active_volume)
+    for name in DEPTHS:
+        assert 1 <= getattr(outlined, name) / getattr(walked, name) <= 1.5, name
+
+
 @pytest.mark.parametrize("case", LOOSE)
 def test_a_loose_bound_gives_way_to_a_walk(case):
     circuit = within_its_limit(*LOOSE[case])._compiled

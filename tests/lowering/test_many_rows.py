@@ -1,6 +1,7 @@
 """Rows that are counted in bulk must give what their gates give, one by one."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -56,7 +57,12 @@ def test_a_row_declares_the_counts_and_the_outline_of_its_gates(seed, ancillas):
     lazy, eager = none_violated(tests, every).build(PLAIN_FRAME), none_of(every).build(PLAIN_FRAME)
     assert lazy[1] == eager[1]
     declared, built = outline_of(lazy[0]), outline_of(eager[0])
-    assert (declared.path, declared.cnots) == (built.path, built.cnots)
+    # The rows know which measurements wait for no shared qubit, and estimate overlap their own way.
+    own = {"waits": None, "measurements": None, "off_chain": 0, "overlap": 0}
+    assert replace(declared, **own) == replace(built, **own)
+    assert declared.waits == (built.waits if every.setup.unands else (1, 0))
+    assert declared.most_measurements[0] == built.most_measurements[0]
+    assert 0 <= built.most_measurements[1] - declared.most_measurements[1] <= len(counted)
 
 
 def random_problem(rng, variables, rows):

@@ -126,7 +126,8 @@ class Chunk(NamedTuple):
         )
         cnots = int(counts.adding.sum() + counts.erasing[erased].sum())
         # A path can enter a batch's ANDs by a target once, and leave their inverses by one once.
-        adders = Outline(path, cnots, waits=(batches, batches - keep))
+        waits = min(batches, path.ands), min(batches - keep, path.unands)
+        adders = Outline(path, cnots, waits=waits)
         adders = replace(adders, off_chain=adders.layers * self.in_place)
         total = setup + adders
         if slack is not None and batches == 1 and not self.lanes:

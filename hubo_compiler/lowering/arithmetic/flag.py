@@ -15,7 +15,7 @@ from hubo_compiler.circuits.outlines import outline_of
 from hubo_compiler.circuits.parities import ONE, AffineParity, held_by
 from hubo_compiler.ir.circuit import Block
 from hubo_compiler.ir.counts import Counts
-from hubo_compiler.ir.outline import NOTHING, ONE_WAIT, Outline
+from hubo_compiler.ir.outline import NOTHING, Outline
 from hubo_compiler.ir.polynomial import variable_of
 from hubo_compiler.lowering.arithmetic.bit_heap import BitHeap, BuiltBits, Frame, with_fewest_waits
 from hubo_compiler.lowering.arithmetic.conditions import RowTest
@@ -44,14 +44,14 @@ def _outline(tests: Sequence[BitHeap], frame: Frame) -> Outline:
     wiring_of = cache(RowSum.wiring)
     has_derived_bits = len(frame.wires) > frame.plain
     built, parities, taken = NOTHING, [], 0
-    ands = off_chain = cnots = measurements = 0
+    ands = off_chain = cnots = measurements = waits = 0
     for number, test in enumerate(track(tests, "measuring constraints")):
         if (
             isinstance(test, RowTest)
             and number > 1
             and not (has_derived_bits and not is_plain(frame, variable_of(test.literals)))
         ):
-            wiring = wiring_of(test.row)
+            wiring, waits = wiring_of(test.row), waits + (test.row.ands > 0)
             ands, off_chain = ands + wiring.layers, off_chain + wiring.off_chain
             cnots, measurements = cnots + wiring.cnots, measurements + wiring.measurements
             for mask in wiring.bits[-len(test.columns) :]:
@@ -68,7 +68,8 @@ def _outline(tests: Sequence[BitHeap], frame: Frame) -> Outline:
     rest = Outline(
         Counts(ands=ands + chain),
         cnots,
-        waits=ONE_WAIT,
+        # A row may take ancillas that an earlier test has freed. The chain waits once.
+        waits=(waits + 1, 0),
         # One row can be entered from the chain, and then takes its first measurement too.
         measurements=(0, min(ands, measurements + 1) + chain),
         off_chain=off_chain,
