@@ -131,10 +131,6 @@ class TreeSum(Sum):
         return self._digits().peak
 
     @property
-    def is_isolated(self) -> bool:
-        return self.kept and self.chunks[0].heap.is_isolated
-
-    @property
     def is_short(self) -> bool:
         return False
 
